@@ -1,0 +1,56 @@
+title: "fecund: four papers on fecundability, recomputed"
+author: The fecund authors
+copyright: "2026"
+
+# The one setting for a public home. Filling it in turns on the repository and
+# launch buttons, and adds the address to every citation.
+repository:
+  url: ""
+  branch: main
+
+only_build_toc_files: true
+exclude_patterns: [_build, ".*", "**/.*", dist, fecund, tests]
+bibtex_bibfiles: [book/references.bib]
+
+execute:
+  execute_notebooks: force
+  timeout: 300
+  stderr_output: error
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
+
+html:
+  extra_footer: Text under CC BY 4.0, code under the MIT licence.
+
+latex:
+  latex_documents:
+    targetname: fecund.tex
+
+sphinx:
+  extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon]
+  local_extensions:
+    fecund_book: book/_ext
+  recursive_update: true
+  config:
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    bibtex_reference_style: author_year
+    html_static_path: [book/_static]
+    html_css_files: [fecund.css]
+    html_js_files: [fecund.js]
+    latex_additional_files: [book/_ext/bbm.sty, book/_ext/fecundbook.sty]
+    latex_elements:
+      papersize: a4paper
+      extraclassoptions: openany,oneside
+      figure_align: H
+      preamble: \usepackage{fecundbook}
+    # "Eq. 3" is always ours; a number in parentheses is always a paper's.
+    math_eqref_format: "Eq. {number}"
+    math_numfig: false
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
+    nb_execution_raise_on_error: true
+    nb_mime_priority_overrides:
+      - ["*", text/markdown, 0]
+    nb_render_markdown_format: myst

@@ -1,0 +1,63 @@
+"""Small builders of docutils nodes, which both HTML and LaTeX can render."""
+
+import re
+from collections.abc import Sequence
+
+from docutils import nodes
+
+Cell = str | nodes.Node
+
+
+def inline(text: str) -> list[nodes.Node]:
+    """Plain text with ``$math$``; an unpaired dollar sign stays as it is."""
+    pieces = re.split(r"\$([^$]+)\$", text)
+    return [
+        nodes.math(piece, piece) if i % 2 else nodes.Text(piece)
+        for i, piece in enumerate(pieces)
+        if piece
+    ]
+
+
+def paragraph(*items: Cell, classes: Sequence[str] = ()) -> nodes.paragraph:
+    node = nodes.paragraph(classes=list(classes))
+    for item in items:
+        node += inline(item) if isinstance(item, str) else item
+    return node
+
+
+def strong(text: str) -> nodes.strong:
+    return nodes.strong("", "", *inline(text))
+
+
+def badge(verdict: str) -> nodes.inline:
+    return nodes.inline("", verdict, classes=[f"verdict-{verdict}"])
+
+
+def html(markup: str) -> nodes.raw:
+    return nodes.raw("", markup, format="html")
+
+
+def latex(markup: str) -> nodes.raw:
+    return nodes.raw("", markup, format="latex")
+
+
+def table(
+    headings: Sequence[str],
+    rows: Sequence[Sequence[Cell]],
+    *,
+    widths: Sequence[int] = (),
+    numeric: Sequence[int] = (),
+) -> nodes.table:
+    """A table; with ``widths`` its columns wrap and it may span pages in the PDF."""
+    group = nodes.tgroup(cols=len(headings))
+    group += [nodes.colspec(colwidth=width) for width in widths or [1] * len(headings)]
+    for section, lines in ((nodes.thead(), [headings]), (nodes.tbody(), rows)):
+        for line in lines:
+            cells = (
+                nodes.entry("", paragraph(cell), classes=["number"] * (i in numeric))
+                for i, cell in enumerate(line)
+            )
+            section += nodes.row("", *cells)
+        group += section
+    classes = ["colwidths-given", "longtable"] if widths else ["colwidths-auto"]
+    return nodes.table("", group, classes=classes)

@@ -1,0 +1,7 @@
+"""Type aliases shared across the package."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Seed = int | np.random.Generator | None

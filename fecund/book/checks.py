@@ -1,0 +1,122 @@
+"""Checks that return one part of a register entry, or raise on a surprise.
+
+A value is one of:
+
+* a string of printed numbers, ``"0.56 0.63"``, whose digits set the tolerance;
+* a number or an array;
+* a sympy expression, compared identically;
+* ``Shown(text, value)``, which is compared by ``value`` and displayed as ``text``.
+
+``tol`` (absolute) or ``rel`` (relative) replaces the default tolerance.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fecund.book.comparison import Shown, describe, same, tolerance
+
+__all__ = ["Shown"]
+
+
+@dataclass(frozen=True)
+class Part:
+    """One comparison within an entry, with the verdict that it earned."""
+
+    verdict: str
+    label: str
+    printed: str
+    recomputed: str
+    tolerance: str = ""
+
+
+def agrees(
+    printed: Any,
+    check: Any,
+    *,
+    label: str = "",
+    tol: Any = None,
+    rel: float | None = None,
+) -> Part:
+    """The printed value equals ``check``, which was found without it."""
+    allowed = tolerance(printed, check, tol, rel)
+    if not same(printed, check, allowed):
+        raise AssertionError(f"Expected agreement {allowed.text}: {printed}; {check}")
+    shown = describe(printed), describe(check, printed)
+    return Part("reproduced", label, *shown, f"agrees {allowed.text}")
+
+
+def unresolved(
+    printed: Any,
+    check: Any,
+    *,
+    label: str = "",
+    tol: Any = None,
+    rel: float | None = None,
+) -> Part:
+    """The printed value differs from ``check``, and no correction is established."""
+    allowed = tolerance(printed, check, tol, rel)
+    if same(printed, check, allowed):
+        raise AssertionError(f"Expected disagreement: {printed}; {check}")
+    shown = describe(printed), describe(check, printed)
+    return Part("unresolved", label, *shown, f"compared {allowed.text}")
+
+
+def corrected(
+    printed: Any,
+    right: Any,
+    check: Any,
+    *,
+    label: str = "",
+    tol: Any = None,
+    rel: float | None = None,
+) -> Part:
+    """The printed value fails ``check``, and ``right`` passes the same check."""
+    if right is check:
+        raise ValueError("A correction needs a check found by another route.")
+    failure = unresolved(printed, check, tol=tol, rel=rel)
+    if not same(right, check, tolerance(printed, check, tol, rel)):
+        raise AssertionError(f"The correction fails its check: {right}; {check}")
+    shown = failure.printed, describe(right, printed)
+    return Part("corrected", label, *shown, failure.tolerance)
+
+
+def _true(evidence: Any) -> bool:
+    if not isinstance(evidence, bool | np.bool_):
+        raise TypeError(f"Evidence must be True or False, not {evidence!r}.")
+    return bool(evidence)
+
+
+def holds(claim: str, test: Any, finding: str, *, label: str = "") -> Part:
+    """A printed claim whose computed ``test`` is true."""
+    if not _true(test):
+        raise AssertionError(f"Expected this claim to hold: {claim}")
+    return Part("reproduced", label, claim, finding)
+
+
+def refuted(
+    claim: str, test: Any, finding: str, *, instead: Any = None, label: str = ""
+) -> Part:
+    """A printed claim whose computed ``test`` is false.
+
+    ``instead`` is the same test of the corrected claim that ``finding`` states.
+    Without it the claim is unresolved.
+    """
+    if _true(test):
+        raise AssertionError(f"Expected this claim to fail: {claim}")
+    if instead is None:
+        return Part("unresolved", label, claim, finding)
+    if not _true(instead):
+        raise AssertionError(f"The correction fails its check: {finding}")
+    return Part("corrected", label, claim, finding)
+
+
+def stated(printed: str, remark: str = "Carried over.", *, label: str = "") -> Part:
+    """A definition or an input, with nothing to check."""
+    return Part("stated", label, printed, remark)
+
+
+def illegible(printed: str, remark: str, *, label: str = "") -> Part:
+    """Something that our copy does not show well enough to judge."""
+    return Part("illegible", label, printed, remark)
