@@ -70,3 +70,8 @@ def as_flags(name: str, values: ArrayLike, size: int) -> NDArray[np.bool_]:
         flags = numbers == 1
         refuse(~flags & (numbers != 0), name, numbers, "use 1 for yes and 0 for no")
     return flags
+
+
+def check_level(level: float) -> None:
+    if not 0 < level < 1:
+        raise ValueError(f"The level is {level}: give a share, such as 0.95.")

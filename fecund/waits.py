@@ -164,6 +164,11 @@ class Waits:
         )
 
 
+def check_waits(waits: object) -> None:
+    if not isinstance(waits, Waits):
+        raise TypeError(f"Expected Waits, not {type(waits).__name__}: use Waits(time).")
+
+
 def _is_whole(values: Floats) -> bool:
     return bool((values == np.floor(values)).all())
 

@@ -31,6 +31,8 @@ class Model(ABC):
     name: ClassVar[str]
     # The parameters that a fit estimates. Other fields are settings with defaults.
     _domains: ClassVar[Mapping[str, Domain]] = {}
+    # The parameter, if there is one, that is itself the mean fecundability.
+    _fecundability: ClassVar[str | None] = None
 
     def __post_init__(self) -> None:
         for name, domain in self._domains.items():

@@ -25,6 +25,7 @@ class Geometric(DiscreteModel):
 
     name = "geometric"
     _domains = {"p": PROBABILITY}
+    _fecundability = "p"
 
     def _logsf(self, t: Floats) -> Floats:
         logs: Floats = t * np.log1p(-self.p)
@@ -70,6 +71,7 @@ class Exponential(ContinuousModel):
 
     name = "exponential"
     _domains = {"rate": POSITIVE}
+    _fecundability = "rate"
 
     def _logsf(self, t: Floats) -> Floats:
         return -self.rate * t

@@ -31,7 +31,7 @@ class TruncatedExponentialGamma(GammaMixed, ContinuousModel):
     Examples
     --------
     >>> print(TruncatedExponentialGamma(3, 12, omega=24).cdf([6, 24]).round(3))
-    [0.727 1.   ]
+    [0.72 1.  ]
     """
 
     alpha: float

@@ -1,0 +1,76 @@
+"""Estimation by equating moments, with classes taken at their midpoints."""
+
+import numpy as np
+
+from fecund._types import Floats
+from fecund.fitting.space import Space
+from fecund.fitting.uncertainty import Uncertainty
+from fecund.models.base import Model
+from fecund.waits import Waits
+
+
+def by_moments(space: Space) -> tuple[Model, Uncertainty]:
+    """The model that has the sample's moments, and how it moves with them."""
+    waits = space.waits
+    if waits.censored or waits._entry.any() or (waits._cutoff < np.inf).any():
+        raise ValueError(
+            "Moments need complete waits, and these are censored, open-ended or "
+            "truncated: use method='mle'."
+        )
+    moments, errors = _sample_moments(waits, max(len(space.axes), 1))
+
+    def model_at(z: Floats) -> Model:
+        if space.fixed or not space.axes:
+            return _solve(space, moments * (1 + z))
+        return space.family._from_moments(moments * (1 + z))
+
+    origin = np.zeros(moments.size)
+    none_open = np.zeros((0, moments.size))
+    return model_at(origin), Uncertainty(model_at, origin, errors, none_open)
+
+
+def _sample_moments(waits: Waits, orders: int) -> tuple[Floats, Floats]:
+    """Raw moments, and independent relative errors of them, one to a row."""
+    midpoints = (waits._lower + waits._whole + waits._upper) / 2
+    shares = waits._count / waits.n
+    held = shares > 0
+    powers = midpoints[held, None] ** np.arange(1, orders + 1)
+    moments = shares[held] @ powers
+    deviations = powers / moments - 1
+    variances, axes = np.linalg.eigh(deviations.T * shares[held] @ deviations / waits.n)
+    return moments, (axes * np.sqrt(np.maximum(variances, 0))).T[variances > 1e-25]
+
+
+def _solve(space: Space, moments: Floats) -> Model:
+    """Match the mean, and the variance too if two parameters are free."""
+    from scipy.optimize import least_squares
+
+    free = len(space.axes)
+    if not 1 <= free <= 2:
+        raise ValueError(
+            f"The mean and variance can settle one or two parameters, but {free} are "
+            "free: change what is fixed, or use method='mle'."
+        )
+
+    def gaps(z: Floats) -> Floats:
+        model = space.model(z)
+        mean = model.mean()
+        ours = [mean] if free == 1 else [mean, model.var() + mean**2]
+        # Reciprocals stay finite where a moment diverges.
+        return moments[:free] / ours - 1
+
+    for start in space.starts():
+        box = space.low, space.high
+        found = least_squares(
+            gaps, start, bounds=box, xtol=1e-15, ftol=1e-15, gtol=1e-15
+        )
+        if np.abs(found.fun).max() < 1e-10:
+            return space.model(found.x)
+    if free == 2 and "dispersion" in space.axes:
+        alike = _solve(space.holding("dispersion", 0), moments)
+        if alike.var() >= moments[1] - moments[0] ** 2:
+            return alike
+    raise ValueError(
+        f"No {space.family.name} model with the fixed values has these moments (the "
+        f"mean is {moments[0]:.4g}): check the fixed values, or use method='mle'."
+    )

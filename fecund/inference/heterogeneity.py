@@ -1,0 +1,43 @@
+"""The test of whether women differ in fecundability."""
+
+import warnings
+
+from scipy.special import chdtrc
+
+from fecund.diagnostics import IdentifiabilityWarning
+from fecund.fitting.estimate import fit_quietly
+from fecund.fitting.frequencies import ChiSquareTest
+from fecund.models import BetaGeometric, Lomax
+from fecund.waits import Waits, check_waits
+
+
+def heterogeneity_test(waits: Waits) -> ChiSquareTest:
+    """The likelihood-ratio test of the geometric against the beta-geometric.
+
+    The null value, dispersion 0, is on the boundary. The statistic is therefore 0
+    half the time and otherwise chi-square on one degree of freedom, which halves
+    the usual p-value; a statistic of 0 has the p-value 1. Fractional times test the
+    exponential against the Lomax.
+
+    Examples
+    --------
+    >>> from fecund.data import weinberg_gladen
+    >>> round(heterogeneity_test(weinberg_gladen()["smokers"]).pvalue, 3)
+    0.007
+    """
+    check_waits(waits)
+    family = BetaGeometric if waits._whole else Lomax
+    mixed, doubts = fit_quietly(waits, family)
+    alike, _ = fit_quietly(waits, family, fixed={"dispersion": 0})
+    for doubt in doubts:
+        if isinstance(doubt, IdentifiabilityWarning):
+            doubt = IdentifiabilityWarning(
+                "The data do not determine the dispersion, so the p-value of the test "
+                "of heterogeneity is only a rough guide."
+            )
+        warnings.warn(doubt, stacklevel=2)
+    statistic = 2 * (mixed.loglik - alike.loglik)
+    # What is left below this is the rounding error of the two searches.
+    if statistic < 1e-12 * waits.n:
+        return ChiSquareTest(0.0, 1, 1.0)
+    return ChiSquareTest(statistic, 1, float(chdtrc(1, statistic)) / 2)

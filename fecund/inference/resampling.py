@@ -1,0 +1,125 @@
+"""The bootstrap: refit on women drawn with replacement."""
+
+import sys
+import time
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from numbers import Integral
+
+import numpy as np
+import pandas as pd
+
+from fecund._types import Seed
+from fecund._validation import check_level
+from fecund.diagnostics import ConvergenceWarning
+from fecund.fitting.estimate import fit_quietly
+from fecund.fitting.result import FitResult, quantities
+from fecund.models import Model
+
+_QUIET_SECONDS = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class BootstrapResult:
+    """What ``bootstrap`` returns.
+
+    Attributes
+    ----------
+    estimates
+        A row for each replicate that could be fitted, and a column for each quantity.
+    at_boundary, failed
+        How many replicates landed on a boundary (they are kept), and how many could
+        not be fitted.
+    """
+
+    estimates: pd.DataFrame
+    at_boundary: int
+    failed: int
+
+    def interval(
+        self, name: str = "mean_fecundability", level: float = 0.95
+    ) -> tuple[float, float]:
+        """The percentile interval of one quantity."""
+        check_level(level)
+        if name not in self.estimates:
+            known = list(self.estimates)
+            raise ValueError(f"No interval for {name!r}: choose from {known}.")
+        tails = [(1 - level) / 2, (1 + level) / 2]
+        # No interpolation, since a shape is infinite at the geometric limit.
+        low, high = np.quantile(self.estimates[name], tails, method="inverted_cdf")
+        return float(low), float(high)
+
+
+def bootstrap(
+    result: FitResult,
+    statistic: Callable[[Model], Mapping[str, float]] | None = None,
+    *,
+    replicates: int = 1000,
+    seed: Seed = 0,
+    progress: bool = True,
+) -> BootstrapResult:
+    """Repeat a fit on resampled women.
+
+    ``statistic`` maps a fitted model to named numbers; by default they are the
+    quantities of ``result.summary()``. The same ``seed`` gives the same replicates.
+    After two seconds a count is shown on standard error, unless ``progress`` is false.
+
+    Examples
+    --------
+    >>> from fecund import fit
+    >>> from fecund.data import weinberg_gladen
+    >>> result = fit(weinberg_gladen()["smokers"])
+    >>> bootstrap(result, lambda model: {"by 6": model.cdf(6)}, replicates=50).failed
+    0
+    """
+    if not isinstance(result, FitResult):
+        raise TypeError(f"Expected the result of fit, not {type(result).__name__}.")
+    if not isinstance(replicates, Integral) or replicates < 1:
+        raise ValueError(f"replicates is {replicates!r}: give a whole number from 1.")
+    rng, waits = np.random.default_rng(seed), result.waits
+    rows, at_boundary, reasons = [], 0, []
+    for _ in _counting(replicates) if progress else range(replicates):
+        resample = waits._with_counts(rng.multinomial(waits.n, waits._count / waits.n))
+        try:
+            refit, _doubts = fit_quietly(
+                resample,
+                type(result.model),
+                method=result.method,
+                fixed=result._space.fixed,
+            )
+        except ValueError as error:
+            reasons.append(str(error))
+            continue
+        if not refit.converged:
+            reasons.append("The search did not converge.")
+            continue
+        at_boundary += refit.at_boundary
+        rows.append(dict((statistic or _estimates)(refit.model)))
+    if not rows:
+        raise ValueError(f"No replicate could be fitted. {reasons[0]}")
+    if reasons:
+        warnings.warn(
+            f"{len(reasons)} of {replicates} replicates could not be fitted, so the "
+            f"intervals may be too narrow. The first said: {reasons[0]}",
+            ConvergenceWarning,
+            stacklevel=2,
+        )
+    return BootstrapResult(pd.DataFrame(rows), at_boundary, len(reasons))
+
+
+def _estimates(model: Model) -> dict[str, float]:
+    return {name: getattr(model, name) for name in quantities(model)}
+
+
+def _counting(total: int) -> Iterator[int]:
+    due, shown = time.monotonic() + _QUIET_SECONDS, False
+    for done in range(total):
+        if (now := time.monotonic()) >= due:
+            print(
+                f"\rBootstrap: {done} of {total}", end="", file=sys.stderr, flush=True
+            )
+            due, shown = now + 0.5, True
+        yield done
+    if shown:
+        print(f"\rBootstrap: {total} of {total}", file=sys.stderr)
