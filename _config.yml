@@ -48,6 +48,7 @@ sphinx:
     # "Eq. 3" is always ours; a number in parentheses is always a paper's.
     math_eqref_format: "Eq. {number}"
     math_numfig: false
+    napoleon_use_ivar: true
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
     nb_execution_raise_on_error: true

@@ -1,21 +1,46 @@
 """Fecundability from waiting times and birth rates."""
 
-from importlib import import_module
-from typing import Any
+from fecund.diagnostics import (
+    ConvergenceWarning,
+    FecundWarning,
+    IdentifiabilityWarning,
+    SmallSampleWarning,
+)
+from fecund.fitting import compare, fit
+from fecund.inference import (
+    bootstrap,
+    compare_groups,
+    heterogeneity_test,
+    life_table,
+    prognosis,
+)
+from fecund.models import (
+    BetaGeometric,
+    Exponential,
+    Geometric,
+    Lomax,
+    TruncatedExponentialGamma,
+)
+from fecund.waits import Waits
 
 __version__ = "0.1.0"
 
-_MODULES = ["diagnostics", "waits", "models", "data", "fitting", "bayes", "age_curve"]
-_MODULES += ["models.mixing_laws", "models.modified", "models.intervals"]
-_MODULES += ["inference", "reading"]
-
-
-def __getattr__(name: str) -> Any:
-    for module in _MODULES:
-        try:
-            found = import_module(f"fecund.{module}")
-        except ModuleNotFoundError:
-            continue
-        if hasattr(found, name) and not name.startswith("_"):
-            return getattr(found, name)
-    raise AttributeError(name)
+__all__ = [
+    "BetaGeometric",
+    "ConvergenceWarning",
+    "Exponential",
+    "FecundWarning",
+    "Geometric",
+    "IdentifiabilityWarning",
+    "Lomax",
+    "SmallSampleWarning",
+    "TruncatedExponentialGamma",
+    "Waits",
+    "bootstrap",
+    "compare",
+    "compare_groups",
+    "fit",
+    "heterogeneity_test",
+    "life_table",
+    "prognosis",
+]

@@ -54,11 +54,9 @@ def compare(
     if not rows:
         raise ValueError("The list of models is empty: name at least one.")
     table = pd.DataFrame(rows, columns=list(_TYPES)).astype(_TYPES)
-    table["delta_aic"] = table["aic"] - table["aic"].min()
     # Rounded, so that models with one likelihood keep their order on any machine.
-    return table.sort_values(
-        "delta_aic", key=lambda gap: gap.round(5), kind="stable", ignore_index=True
-    )
+    table["delta_aic"] = (table["aic"] - table["aic"].min()).round(5)
+    return table.sort_values("delta_aic", kind="stable", ignore_index=True)
 
 
 def _row(waits: Waits, family: type[Model]) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -70,8 +70,11 @@ class Space:
         self.domains = family._search_domains(waits)
         mixed = issubclass(family, Heterogeneous)
         if issubclass(family, Heterogeneous):
-            spread = {MEAN: family._mean_domain, "dispersion": NON_NEGATIVE}
-            self.domains = spread | self.domains
+            mean = family._mean_domain
+            if waits._entry.any():
+                # At a mean of 1 nobody would be left to enter late.
+                mean = replace(mean, closed_high=False)
+            self.domains = {MEAN: mean, "dispersion": NON_NEGATIVE} | self.domains
         self.fixed = self._checked(fixed)
         free = [name for name in self.domains if name not in self.fixed]
         if mixed:

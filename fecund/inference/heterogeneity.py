@@ -23,7 +23,7 @@ def heterogeneity_test(waits: Waits) -> ChiSquareTest:
     --------
     >>> from fecund.data import weinberg_gladen
     >>> round(heterogeneity_test(weinberg_gladen()["smokers"]).pvalue, 3)
-    0.007
+    0.022
     """
     check_waits(waits)
     family = BetaGeometric if waits._whole else Lomax

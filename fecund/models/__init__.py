@@ -1,21 +1,32 @@
 """Every model of a wait, and their names."""
 
-from contextlib import suppress
-from importlib import import_module
-
 from fecund.models.base import ContinuousModel, DiscreteModel, Model
 from fecund.models.beta_geometric import BetaGeometric
 from fecund.models.homogeneous import Exponential, Geometric
 from fecund.models.lomax import Lomax
 from fecund.models.truncated_exponential_gamma import TruncatedExponentialGamma
 
-_found = [Geometric, Exponential, BetaGeometric, Lomax, TruncatedExponentialGamma]
-for _name in ("mixing_laws", "modified", "intervals"):
-    with suppress(Exception):
-        _module = import_module(f"fecund.models.{_name}")
-        _found += [getattr(_module, name) for name in _module.__all__]
+__all__ = [
+    "MODELS",
+    "BetaGeometric",
+    "ContinuousModel",
+    "DiscreteModel",
+    "Exponential",
+    "Geometric",
+    "Lomax",
+    "Model",
+    "TruncatedExponentialGamma",
+    "model_class",
+]
 
-MODELS: dict[str, type[Model]] = {family.name: family for family in _found}
+_FAMILIES: tuple[type[Model], ...] = (
+    Geometric,
+    Exponential,
+    BetaGeometric,
+    Lomax,
+    TruncatedExponentialGamma,
+)
+MODELS = {family.name: family for family in _FAMILIES}
 
 
 def model_class(model: type[Model] | str) -> type[Model]:

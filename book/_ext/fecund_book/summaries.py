@@ -2,6 +2,8 @@
 
 from collections import Counter
 from collections.abc import Callable
+from importlib.metadata import version
+from platform import python_version
 from typing import Any
 
 from docutils import nodes
@@ -49,6 +51,7 @@ def verdict_counts(entries: list[Entry], page: str) -> list[nodes.Node]:
     rows = [
         (paper, *(str(counts[paper, verdict]) for verdict in VERDICTS))
         for paper in list(PAPERS.values())[:-1]
+        if any(counts[paper, verdict] for verdict in VERDICTS)
     ]
     headings = ("Paper", *(verdict.capitalize() for verdict in VERDICTS))
     return [markup.table(headings, rows, numeric=range(1, len(headings)))]
@@ -85,11 +88,18 @@ def errata(entries: list[Entry], page: str, prefix: str) -> list[nodes.Node]:
     return cards
 
 
+def versions(entries: list[Entry], page: str) -> list[nodes.Node]:
+    packages = ["fecund", "numpy", "scipy", "pandas", "matplotlib", "sympy", "mpmath", "jupyter-book"]
+    rows = [("Python", python_version()), *((name, version(name)) for name in packages)]
+    return [markup.table(("Software", "Version"), rows)]
+
+
 SUMMARIES: dict[str, Callable[..., list[nodes.Node]]] = {
     "chapter-verdicts": chapter_verdicts,
     "errata": errata,
     "register": register,
     "verdict-counts": verdict_counts,
+    "versions": versions,
 }
 
 

@@ -1,0 +1,33 @@
+"""Build as ``jupyter-book build --all -W --keep-going -n`` does, on several cores."""
+
+import os
+import sys
+
+from jupyter_book.sphinx import build_sphinx
+
+from fecund_book.entries import ROOT
+
+
+def main(builder: str) -> int:
+    outcome = build_sphinx(
+        ROOT,
+        ROOT / "_build" / builder,
+        noconfig=True,
+        path_config=ROOT / "_config.yml",
+        confoverrides={
+            "external_toc_path": (ROOT / "_toc.yml").as_posix(),
+            "latex_individualpages": False,
+            "nitpicky": True,
+        },
+        builder=builder,
+        freshenv=True,
+        warningiserror=True,
+        keep_going=True,
+        # Sphinx forks to use more cores, which only Linux makes safe.
+        jobs=min(os.cpu_count() or 1, 4) if sys.platform == "linux" else 1,
+    )
+    return int(outcome != 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1]))

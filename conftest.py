@@ -1,0 +1,31 @@
+"""nbval ignores pictures, so compare them here."""
+
+import base64
+import io
+
+import matplotlib as mpl
+import numpy as np
+import pytest
+from PIL import Image
+
+mpl.use("Agg")
+collect_ignore = ["book/_ext"]
+
+
+def pictures(outputs):
+    encoded = (output.get("data", {}).get("image/png") for output in outputs)
+    files = (io.BytesIO(base64.b64decode(png)) for png in encoded if png)
+    return [np.asarray(Image.open(file).convert("RGB"), dtype=int) for file in files]
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call(item):
+    result = yield
+    if hasattr(item, "cell"):
+        drawn = pictures(item.test_outputs or [])
+        for stored, fresh in zip(pictures(item.cell.outputs), drawn, strict=True):
+            assert stored.shape == fresh.shape, "A figure has changed size."
+            # Antialiasing may differ a little between machines; a moved mark may not.
+            changed = int((np.abs(stored - fresh).max(axis=2) > 96).sum())
+            assert changed <= 20, f"A figure has changed in {changed} pixels."
+    return result

@@ -1,0 +1,99 @@
+"""Average over women, far into the tail, where only the least fecund are left.
+
+The trapezoid rule in the logit or logarithm of fecundability converges geometrically.
+Its nodes cover the law of the women still waiting at any time up to a horizon.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fecund._types import Floats
+
+# Nodes are left out once their log weight has fallen by this much.
+_TAIL = 50.0
+# Only horizons at which the survival has long since underflowed ask for more.
+_MOST_NODES = 4000
+_BLOCK = 512
+
+
+def horizons(t: Floats) -> Iterator[tuple[float, NDArray[np.intp]]]:
+    """Blocks of places in ``t``, each with a horizon that no other time affects."""
+    ends = 16 ** np.ceil(np.log2(np.clip(t, 256, 1e300)) / 4)
+    for end in np.unique(ends):
+        places = np.flatnonzero(ends == end)
+        for start in range(0, places.size, _BLOCK):
+            yield float(end), places[start : start + _BLOCK]
+
+
+def log_sum(logs: Floats, signs: Floats | float = 1.0) -> Floats:
+    """The log of each row's sum; scipy's ``logsumexp`` would double a fit's time."""
+    top = np.maximum(logs.max(axis=1), -1e308)
+    sums = (signs * np.exp(logs - top[:, None])).sum(axis=1)
+    total: Floats = top + np.log(np.maximum(sums, 0))
+    return total
+
+
+def chance_nodes(
+    alpha: float, beta: float, horizon: float
+) -> tuple[Floats, Floats, Floats]:
+    """Chances from Beta(alpha, beta), their complements and their log weights."""
+    mode, bend = math.log(alpha) - math.log(beta), math.log(alpha + beta + horizon) + 3
+    early, late = (1 / (1 / alpha + 1 / b) for b in (beta, beta + horizon))
+    low = math.log(beta) - math.log(beta + horizon) - _reach(late)
+    z, log_steps = _grid(low, _reach(early), -bend - mode, bend - mode, late)
+    mean, rest = alpha / (alpha + beta), beta / (alpha + beta)
+    log_chance, log_miss = -_log_blend(mean, rest, -z), -_log_blend(rest, mean, z)
+    logs = alpha * log_chance + beta * log_miss + log_steps
+    kept, log_weights = _weigh(logs, horizon * log_miss)
+    chance, miss = np.exp(log_chance[kept]) * mean, np.exp(log_miss[kept]) * rest
+    return np.minimum(chance, 1), np.minimum(miss, 1), log_weights
+
+
+def rate_nodes(alpha: float, beta: float, horizon: float) -> tuple[Floats, Floats]:
+    """Rates from Gamma(alpha, rate beta), and their log weights."""
+    slowed = math.log(beta) - math.log(beta + horizon)
+    high = min(math.sqrt(2 * _TAIL / alpha), math.log(2 + 2 * _TAIL / alpha))
+    bend = slowed - math.log(alpha) - 3
+    z, log_steps = _grid(slowed - _reach(alpha), high, bend, math.inf, alpha)
+    rates = alpha / beta * np.exp(z)
+    kept, log_weights = _weigh(alpha * (z - np.expm1(z)) + log_steps, -horizon * rates)
+    return rates[kept], log_weights
+
+
+def _reach(curvature: float) -> float:
+    """A distance from the mode within which the log density falls by ``_TAIL``."""
+    return _TAIL / curvature + math.sqrt(2 * _TAIL / curvature)
+
+
+def _grid(
+    low: float, high: float, left: float, right: float, curvature: float
+) -> tuple[Floats, Floats]:
+    """Offsets from the mode, and the logs of their spacings.
+
+    Beyond ``left`` and ``right`` the integrand is nearly a bare exponential, and the
+    nodes spread out.
+    """
+    low = max(low, left - math.log1p(max(left - low, 0)))
+    high = min(high, right + math.log1p(max(high - right, 0)))
+    step = max(0.55 / math.sqrt(4 + curvature), (high - low) / _MOST_NODES)
+    x = step * np.arange(math.floor(low / step), math.ceil(high / step) + 1)
+    below, above = np.exp(left - x), np.exp(x - right)
+    return x - below + above, np.log1p(below + above)
+
+
+def _log_blend(stay: float, move: float, z: Floats) -> Floats:
+    """log(stay + move exp(z)) for shares that add to 1, to full precision near 0."""
+    near = np.log1p(move * np.expm1(np.clip(z, -1, 1)))
+    return np.where(np.abs(z) < 1, near, np.logaddexp(np.log(stay), np.log(move) + z))
+
+
+def _weigh(logs: Floats, log_waiting: Floats) -> tuple[slice, Floats]:
+    """The nodes that count at the start or at the horizon, and their log weights."""
+    counted = np.flatnonzero(
+        np.any([x >= x.max() - _TAIL for x in (logs, logs + log_waiting)], axis=0)
+    )
+    kept = slice(counted[0], counted[-1] + 1)
+    return kept, logs[kept] - log_sum(logs[None, kept])
