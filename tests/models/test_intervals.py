@@ -9,19 +9,17 @@ import numpy as np
 import pytest
 from scipy import integrate, linalg, special, stats
 
-from fecund import (
-    BetaGeometric,
+from fecund import BetaGeometric, Lomax, Waits, fit
+from fecund.models.intervals import (
     BongaartsInterval,
     GeorgeInterval,
-    Lomax,
     SrinivasanInterval,
-    Waits,
-    fit,
 )
 
 MONTHLY = [SrinivasanInterval, BongaartsInterval]
 FAMILIES = [*MONTHLY, GeorgeInterval]
 LAST = 1200
+SHAPES = [1e-8, 0.5, 30, 1e4, 1e8]
 
 
 def beta_rule(alpha, beta):
@@ -119,9 +117,8 @@ def test_georges_amenorrhoea_is_a_triangle(t):
         assert getattr(later, law)(t) == pytest.approx(expected, rel=1e-9, abs=0)
 
 
-@pytest.mark.parametrize(
-    ("alpha", "beta"), product([1e-8, 0.5, 30, 1e4, 1e8], repeat=2)
-)
+@pytest.mark.parametrize("alpha", SHAPES)
+@pytest.mark.parametrize("beta", SHAPES)
 def test_without_loss_the_mixtures_have_their_closed_forms(alpha, beta):
     t = np.array([1, 2, 40, 256, 257, LAST, 100_000])
     with mp.workdps(40):

@@ -22,7 +22,9 @@ def monthly_shares(mean: float) -> Floats:
         return np.ones(1)
     x = np.minimum(np.arange(math.ceil(2 * mean) + 2), 2 * mean) / mean
     excess = mean * ((2 - x) ** 3 - 2 * np.maximum(1 - x, 0) ** 3) / 6
-    return np.maximum(-np.diff(-np.diff(excess), prepend=1), 0)
+    longer = -np.diff(excess)
+    shares: Floats = np.maximum(-np.diff(longer, prepend=1), 0)
+    return shares
 
 
 def still_amenorrhoeic(mean: float, t: Floats) -> Floats:

@@ -47,7 +47,7 @@ def chance_nodes(
     mean, rest = alpha / (alpha + beta), beta / (alpha + beta)
     log_chance, log_miss = -_log_blend(mean, rest, -z), -_log_blend(rest, mean, z)
     logs = alpha * log_chance + beta * log_miss + log_steps
-    kept, log_weights = _weigh(logs, horizon * log_miss)
+    kept, log_weights = _weigh(logs, log_miss, horizon)
     chance, miss = np.exp(log_chance[kept]) * mean, np.exp(log_miss[kept]) * rest
     return np.minimum(chance, 1), np.minimum(miss, 1), log_weights
 
@@ -59,7 +59,7 @@ def rate_nodes(alpha: float, beta: float, horizon: float) -> tuple[Floats, Float
     bend = slowed - math.log(alpha) - 3
     z, log_steps = _grid(slowed - _reach(alpha), high, bend, math.inf, alpha)
     rates = alpha / beta * np.exp(z)
-    kept, log_weights = _weigh(alpha * (z - np.expm1(z)) + log_steps, -horizon * rates)
+    kept, log_weights = _weigh(alpha * (z - np.expm1(z)) + log_steps, -rates, horizon)
     return rates[kept], log_weights
 
 
@@ -90,10 +90,12 @@ def _log_blend(stay: float, move: float, z: Floats) -> Floats:
     return np.where(np.abs(z) < 1, near, np.logaddexp(np.log(stay), np.log(move) + z))
 
 
-def _weigh(logs: Floats, log_waiting: Floats) -> tuple[slice, Floats]:
+def _weigh(logs: Floats, log_miss: Floats, horizon: float) -> tuple[slice, Floats]:
     """The nodes that count at the start or at the horizon, and their log weights."""
+    # Divided through by the horizon, which may be 1e300.
+    late = logs / horizon + log_miss
     counted = np.flatnonzero(
-        np.any([x >= x.max() - _TAIL for x in (logs, logs + log_waiting)], axis=0)
+        (logs >= logs.max() - _TAIL) | (late >= late.max() - _TAIL / horizon)
     )
     kept = slice(counted[0], counted[-1] + 1)
     return kept, logs[kept] - log_sum(logs[None, kept])

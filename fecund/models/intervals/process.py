@@ -112,7 +112,7 @@ class BirthInterval(Heterogeneous):
         )
 
     def _draw_losses(self, size: int, rng: np.random.Generator) -> Floats:
-        return rng.geometric(1 - self.loss, size) - 1.0
+        return rng.geometric(1 - self.loss, size).astype(float) - 1
 
     @classmethod
     def _starts(cls, rate: float) -> list[dict[str, float]]:
