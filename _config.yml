@@ -21,6 +21,7 @@ parse:
   myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
 
 html:
+  use_multitoc_numbering: false
   extra_footer: Text under CC BY 4.0, code under the MIT licence.
 
 latex:
@@ -49,6 +50,8 @@ sphinx:
     math_eqref_format: "Eq. {number}"
     math_numfig: false
     napoleon_use_ivar: true
+    # Types from numpy and pandas have no page here to link to.
+    nitpick_ignore_regex: [["py:class", ".*"]]
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
     nb_execution_raise_on_error: true

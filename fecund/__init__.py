@@ -16,9 +16,12 @@ from fecund.inference import (
 )
 from fecund.models import (
     BetaGeometric,
+    BongaartsInterval,
     Exponential,
     Geometric,
+    GeorgeInterval,
     Lomax,
+    SrinivasanInterval,
     TruncatedExponentialGamma,
 )
 from fecund.waits import Waits
@@ -27,13 +30,16 @@ __version__ = "0.1.0"
 
 __all__ = [
     "BetaGeometric",
+    "BongaartsInterval",
     "ConvergenceWarning",
     "Exponential",
     "FecundWarning",
     "Geometric",
+    "GeorgeInterval",
     "IdentifiabilityWarning",
     "Lomax",
     "SmallSampleWarning",
+    "SrinivasanInterval",
     "TruncatedExponentialGamma",
     "Waits",
     "bootstrap",

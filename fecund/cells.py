@@ -11,7 +11,7 @@ def cell_edges(waits: Waits) -> Floats:
     closed = np.isfinite(waits._upper)
     lower, upper = waits._lower[closed], waits._upper[closed]
     last = max(waits._lower.max(), upper.max(initial=0))
-    edges = np.arange(waits._entry.min(), last + 1)
+    edges: Floats = np.arange(waits._entry.min(), last + 1)
     begun = np.searchsorted(np.sort(lower), edges, side="left")
     ended = np.searchsorted(np.sort(upper), edges, side="right")
     edges = edges[begun == ended]

@@ -102,7 +102,11 @@ def _by_exposure(waits: Waits, model: Model) -> tuple[Floats, ...]:
         logs = _log_waiting(model, reached * (1 - 1e-12), waits._cutoff)
         lived.append(-waits._count @ np.where(waits._count > 0, logs, 0))
     cells = np.maximum(np.searchsorted(edges, waits._lower) - 1, 0)
-    return edges, np.bincount(cells, conceived, edges.size - 1), np.diff(lived)
+    return (
+        edges,
+        np.bincount(cells, conceived, edges.size - 1).astype(float),
+        np.diff(lived),
+    )
 
 
 def _pooled(table: pd.DataFrame) -> pd.DataFrame:

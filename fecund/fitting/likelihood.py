@@ -49,5 +49,5 @@ def crude_rate(waits: Waits) -> float:
     exits = np.where(
         closed, (waits._lower + waits._upper + waits._whole) / 2, waits._lower
     )
-    rate = waits.conceptions / max(waits._count @ (exits - waits._entry), 1e-8)
+    rate = waits.conceptions / max(float(waits._count @ (exits - waits._entry)), 1e-8)
     return float(min(rate, 0.9) if waits._whole else rate)

@@ -11,7 +11,7 @@ from itertools import combinations
 
 import numpy as np
 
-from fecund._types import Floats
+from fecund._types import Flags, Floats
 
 Objective = Callable[[Floats], float]
 
@@ -63,13 +63,13 @@ def _derivatives(
 
 
 def _direction(
-    gradient: Floats, hessian: Floats, at_low: Floats, at_high: Floats
+    gradient: Floats, hessian: Floats, at_low: Flags, at_high: Flags
 ) -> Floats:
     """A downhill Newton step in the coordinates that are not pressed on an end."""
     move = -gradient
     free = np.ones(gradient.size, dtype=bool)
     for attempt in range(gradient.size + 1):
-        blocked = ((move <= 0) * at_low + (move >= 0) * at_high > 0) & free
+        blocked = ((move <= 0) & at_low | (move >= 0) & at_high) & free
         if attempt and not blocked.any():
             break
         free &= ~blocked
@@ -92,7 +92,7 @@ def minimise(objective: Objective, start: Floats, low: Floats, high: Floats) -> 
         if not np.isfinite(curvature).all():
             return Minimum(z, value, hessian, False)
         hessian = curvature
-        move = _direction(gradient, hessian, 1.0 * (z <= low), 1.0 * (z >= high))
+        move = _direction(gradient, hessian, z <= low, z >= high)
         promised = -float(gradient @ move)
         if promised < 1e-18:
             return Minimum(z, value, hessian, True)

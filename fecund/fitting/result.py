@@ -72,7 +72,7 @@ class FitResult:
 
     @cached_property
     def stderr(self) -> dict[str, float]:
-        """Standard errors by name: 0 if fixed, ``inf`` at a boundary or undetermined."""
+        """Standard errors; 0 if fixed, and ``inf`` at a boundary or undetermined."""
         return {name: self._stderr(name) for name in self.params}
 
     @property

@@ -115,7 +115,9 @@ def compare_groups(
         ratio, trace = math.exp(best.z[i] - best.z[0]), partial(joint.given_ratio, i)
         fewest = min(waits[0].n, waits[i].n)
         ends = likelihood_interval(trace, _RATIO, ratio, least, fewest, level)
-        rows.append((ratio, *ends, chdtrc(1, max(2 * (trace(0.0)[1] - least), 0))))
+        rows.append(
+            (ratio, *ends, float(chdtrc(1, max(2 * (trace(0.0)[1] - least), 0))))
+        )
     table = pd.DataFrame(
         {
             "n": [group.n for group in waits],

@@ -61,8 +61,10 @@ def _cycles(waits: Waits) -> tuple[Floats, ...]:
 
 def _instants(waits: Waits) -> tuple[Floats, ...]:
     times, rows = np.unique(waits._lower, return_inverse=True)
-    leaving = np.bincount(rows, waits._count)
-    conceived = np.bincount(rows, waits._count * np.isfinite(waits._upper))
+    leaving = np.bincount(rows, waits._count).astype(float)
+    conceived = np.bincount(rows, waits._count * np.isfinite(waits._upper)).astype(
+        float
+    )
     joins = np.searchsorted(times, waits._entry, side="right")
     at_risk = (
         np.cumsum(np.bincount(joins, waits._count, times.size) - leaving) + leaving

@@ -3,18 +3,26 @@
 from fecund.models.base import ContinuousModel, DiscreteModel, Model
 from fecund.models.beta_geometric import BetaGeometric
 from fecund.models.homogeneous import Exponential, Geometric
+from fecund.models.intervals import (
+    BongaartsInterval,
+    GeorgeInterval,
+    SrinivasanInterval,
+)
 from fecund.models.lomax import Lomax
 from fecund.models.truncated_exponential_gamma import TruncatedExponentialGamma
 
 __all__ = [
     "MODELS",
     "BetaGeometric",
+    "BongaartsInterval",
     "ContinuousModel",
     "DiscreteModel",
     "Exponential",
     "Geometric",
+    "GeorgeInterval",
     "Lomax",
     "Model",
+    "SrinivasanInterval",
     "TruncatedExponentialGamma",
     "model_class",
 ]
@@ -25,6 +33,9 @@ _FAMILIES: tuple[type[Model], ...] = (
     BetaGeometric,
     Lomax,
     TruncatedExponentialGamma,
+    BongaartsInterval,
+    GeorgeInterval,
+    SrinivasanInterval,
 )
 MODELS = {family.name: family for family in _FAMILIES}
 

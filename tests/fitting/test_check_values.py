@@ -17,7 +17,8 @@ def test_srinivasan_geometric():
     assert (closed.loglik, open_.loglik) == approx((-505.300614, -504.626050), abs=5e-7)
     table = load_table("srinivasan")
     short = Waits.grouped(table["first"], np.minimum(table["last"], 85), table["count"])
-    assert fit(short, "geometric").params["p"] == approx(0.0414185, abs=5e-8)
+    # The root of the score in 30-digit arithmetic.
+    assert fit(short, "geometric").params["p"] == approx(0.0414183, abs=5e-8)
 
 
 def test_srinivasan_lands_on_the_geometric_limit():

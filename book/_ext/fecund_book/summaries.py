@@ -89,7 +89,7 @@ def errata(entries: list[Entry], page: str, prefix: str) -> list[nodes.Node]:
 
 
 def versions(entries: list[Entry], page: str) -> list[nodes.Node]:
-    packages = ["fecund", "numpy", "scipy", "pandas", "matplotlib", "sympy", "mpmath", "jupyter-book"]
+    packages = ["fecund", "numpy", "scipy", "pandas", "matplotlib", "sympy", "myst-nb"]
     rows = [("Python", python_version()), *((name, version(name)) for name in packages)]
     return [markup.table(("Software", "Version"), rows)]
 
