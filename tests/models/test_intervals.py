@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import FrozenInstanceError
+from functools import cache
 from itertools import product
 
 import mpmath as mp
@@ -9,11 +10,14 @@ import numpy as np
 import pytest
 from scipy import integrate, linalg, special, stats
 
-from fecund import BetaGeometric, Lomax, Waits, fit
-from fecund.models.intervals import (
+from fecund import (
+    BetaGeometric,
     BongaartsInterval,
     GeorgeInterval,
+    Lomax,
     SrinivasanInterval,
+    Waits,
+    fit,
 )
 
 MONTHLY = [SrinivasanInterval, BongaartsInterval]
@@ -22,6 +26,7 @@ LAST = 1200
 SHAPES = [1e-8, 0.5, 30, 1e4, 1e8]
 
 
+@cache
 def beta_rule(alpha, beta):
     """Gauss-Jacobi nodes, exact for the polynomial that S(t) is up to t = LAST."""
     x, weights = special.roots_jacobi(LAST // 2 + 1, beta - 1, alpha - 1)
@@ -210,6 +215,19 @@ def test_two_moments_settle_two_parameters(family):
     assert (model.mean(), model.var()) == pytest.approx((sample.mean(), sample.var()))
     with pytest.raises(ValueError, match="hold two"):
         fit(Waits(sample), family, method="moments")
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_too_little_variance_makes_all_women_alike(family):
+    fixed = {"loss": 0.2, "amenorrhoea": 0}
+    model = fit(Waits([14, 15, 16, 19]), family, method="moments", fixed=fixed).model
+    assert (model.dispersion, model.mean()) == (0, pytest.approx(16))
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_an_interval_shorter_than_gestation_is_refused(family):
+    with pytest.raises(ValueError, match="no chance"):
+        fit(Waits([8, 12, 15, 20, 31]), family)
 
 
 @pytest.mark.parametrize(
