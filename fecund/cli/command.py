@@ -1,0 +1,79 @@
+"""Run the command: results to standard output, and refusals to standard error."""
+
+import io
+import json
+import os
+import sys
+import warnings
+from argparse import Namespace
+from collections.abc import Sequence
+from importlib.resources import files
+from pathlib import Path
+from typing import cast
+
+from fecund.cli.analysis import analyse, as_json
+from fecund.cli.arguments import build_parser
+from fecund.cli.wording import as_text
+from fecund.fitting import FitResult
+from fecund.reading.options import Options
+from fecund.reading.study import read_quietly
+
+_PICTURES = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg", ".tif", ".tiff")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run ``fecund`` with these arguments, and return its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A label must not stop the report on a console that lacks its letters.
+        sys.stdout.reconfigure(errors="backslashreplace")
+    args = build_parser().parse_args(argv)
+    try:
+        print(_fit(args) if args.command == "fit" else _example(args.name), flush=True)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except KeyboardInterrupt:
+        return 130
+    except OSError as error:
+        print(f"fecund: {error.filename}: {error.strerror}.", file=sys.stderr)
+    except (ValueError, ArithmeticError) as error:
+        print(f"fecund: {error}", file=sys.stderr)
+    else:
+        return 0
+    return 1
+
+
+def _example(name: str) -> str:
+    return (files("fecund.data") / f"{name}.csv").read_text("utf-8").rstrip()
+
+
+def _fit(args: Namespace) -> str:
+    if args.plot is not None and Path(args.plot).suffix.lower() not in _PICTURES:
+        raise ValueError(f"--plot {args.plot!r} must end in {', '.join(_PICTURES)}.")
+    options = {name: getattr(args, name) for name in Options.__annotations__}
+    study = read_quietly(args.file, cast(Options, options), args.by)
+    try:
+        report, fits = analyse(
+            study, args.model.lower(), dict(args.fixed), args.reference
+        )
+    except ValueError as error:
+        raise ValueError(f"{error}\n\n{study}") from None
+    if args.plot is not None:
+        _save_figure(fits, args.plot)
+    if args.json:
+        return json.dumps(as_json(report), indent=2, allow_nan=False)
+    return as_text(study, report)
+
+
+def _save_figure(fits: dict[str, FitResult], path: str) -> None:
+    from matplotlib.figure import Figure
+
+    from fecund.plots import plot_cumulative
+
+    figure = Figure(figsize=(6.8, 4.2), layout="constrained")
+    with warnings.catch_warnings(record=True) as caught:
+        model = next(iter(fits.values())).model.name
+        axes = plot_cumulative(fits, figure.subplots())
+        axes.set_title(f"Life table with 95% intervals, and the {model} fit", size=10)
+        figure.savefig(path, dpi=200)
+    for sentence in dict.fromkeys(str(warning.message) for warning in caught):
+        print(f"fecund: in the figure: {sentence}", file=sys.stderr)

@@ -1,0 +1,137 @@
+"""A file's cells under their headers, with the row numbers that its owner sees."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fecund.reading.options import HEADERS, Options, headers_for, key, tidy
+
+HEADER_ROWS = 50
+_MISSING = {"", "na", "n/a", "#n/a", "nan", "null", ".", "<na>", "nat", "#null!"}
+_NUMBER = re.compile(r"[<>]?\d[\d.,+\-–/ ]*")
+
+
+class Column:
+    """A column as its distinct ``texts``, so that each is parsed only once."""
+
+    def __init__(self, cells: "pd.Series[Any]") -> None:
+        self.name, self.rows = str(cells.name), cells.index
+        self.codes, values = pd.factorize(cells.to_numpy(), use_na_sentinel=False)
+        if values.dtype.kind in "mM":
+            values = pd.Index(values).astype(object).to_numpy()
+        self.texts = [_as_text(value) for value in values.tolist()]
+        self.missing = self.spread([text.lower() in _MISSING for text in self.texts])
+
+    def spread(self, values: Any, dtype: type = bool) -> Any:
+        """One value for each distinct text, as one for each row."""
+        return np.asarray(values, dtype=dtype)[self.codes]
+
+    def matches(self, pattern: str) -> Any:
+        match = re.compile(pattern, re.IGNORECASE).fullmatch
+        return self.spread([match(text) is not None for text in self.texts])
+
+    def text(self, place: Any) -> str:
+        return self.texts[int(self.codes[place])]
+
+    def refuse(self, bad: Any, cause: str) -> None:
+        """Raise a ``ValueError`` about the first row that is ``bad``."""
+        if (places := np.flatnonzero(bad)).size:
+            others = f" ({places.size:,} rows in all)" if places.size > 1 else ""
+            raise ValueError(
+                f"Row {self.rows[places[0]]}, column {self.name!r}, holds "
+                f"{self.text(places[0])[:40]!r}{others}: {cause}."
+            )
+
+
+def _as_text(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.15g}"
+    if isinstance(value, str) and value.isascii() and value.replace(".", "").isalnum():
+        return value
+    return "" if value is None else tidy(value)
+
+
+@dataclass
+class Table:
+    """The ``cells``, and an account of how they were read and which were left out."""
+
+    cells: pd.DataFrame
+    headers: list[str]
+    notes: list[str] = field(default_factory=list)
+    delimiter: str | None = None
+    # The numbers behind the value labels of Stata and SPSS, by header.
+    unlabelled: dict[str, "pd.Series[Any]"] = field(default_factory=dict)
+    left_out: list[dict[str, Any]] = field(default_factory=list)
+    count: str | None = None
+    _columns: dict[str, Column] = field(default_factory=dict)
+
+    def __getitem__(self, header: str) -> Column:
+        if header not in self._columns:
+            self._columns[header] = Column(self.cells[header])
+        return self._columns[header]
+
+    def coded(self, header: str) -> Column:
+        """The column without its value labels."""
+        if header not in self.unlabelled:
+            return self[header]
+        return Column(self.unlabelled[header].loc[self.cells.index])
+
+    def keep(self, rows: Any) -> None:
+        if not rows.all():
+            self.cells, self._columns = self.cells[rows], {}
+
+    def listed(self) -> str:
+        return list_headers([header for header in self.headers if header])
+
+    def find(self, name: str) -> str:
+        """The one header that is ``name``, in any letter case."""
+        found = [header for header in self.headers if key(header) == key(name)]
+        found = [header for header in found if header == name] or found
+        if len(found) != 1:
+            problem = f"{len(found)} columns are" if found else "No column is"
+            raise ValueError(
+                f"{problem} named {name!r}. The columns are {self.listed()}."
+            )
+        return found[0]
+
+
+def list_headers(headers: Sequence[str]) -> str:
+    more = f" and {len(headers) - 15:,} more" if len(headers) > 15 else ""
+    return ", ".join(repr(header[:40]) for header in headers[:15]) + more
+
+
+def find_header(rows: Sequence[Sequence[Any]], options: Options) -> tuple[int, int]:
+    """The header's place, and how many of its cells are recognised.
+
+    It is the last row before the numbers that names a time. Failing that it is the
+    first of the fullest rows, so that a refusal can list the columns.
+    """
+    times = {
+        h for role in ("time", "first", "union") for h in headers_for(role, options)
+    }
+    known = {header for role in HEADERS for header in headers_for(role, options)}
+    keys = [[key(cell) for cell in row] for row in rows]
+    keys = [row if sum(map(bool, row)) else [] for row in keys]
+    found = None
+    for place, row in enumerate(keys):
+        if times.intersection(row):
+            found = place
+        elif found is not None and any(map(_NUMBER.fullmatch, row)):
+            break
+    if found is not None:
+        return found, len(known.intersection(keys[found]))
+    filled = [0 if row and row[0][:1] == "#" else sum(map(bool, row)) for row in keys]
+    return filled.index(max(filled)), 0
+
+
+def under_header(grid: pd.DataFrame, first_row: int) -> Table:
+    """The table of a grid whose first row is the header, on row ``first_row``."""
+    headers = [tidy(cell) for cell in grid.iloc[0]]
+    rows = pd.RangeIndex(first_row + 1, first_row + len(grid))
+    cells = grid.iloc[1:].set_axis(headers, axis=1).set_axis(rows)
+    above = f"The header is on row {first_row}; what is above it was not read."
+    return Table(cells, headers, [above] * (first_row > 1))
