@@ -21,7 +21,6 @@ parse:
   myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
 
 html:
-  use_multitoc_numbering: false
   extra_footer: Text under CC BY 4.0, code under the MIT licence.
 
 latex:

@@ -1,5 +1,7 @@
 """Fecundability from waiting times and birth rates."""
 
+from fecund.age_curve import age_adjusted_ratio, fecundability_ratio, ratio_from_delays
+from fecund.bayes import Posterior
 from fecund.diagnostics import (
     ConvergenceWarning,
     FecundWarning,
@@ -15,38 +17,64 @@ from fecund.inference import (
     prognosis,
 )
 from fecund.models import (
+    AdolescentExponential,
+    AdolescentGeometric,
+    ArcsineGeometric,
     BetaGeometric,
     BongaartsInterval,
     Exponential,
+    GeneralizedBetaGeometric,
     Geometric,
     GeorgeInterval,
+    KumaraswamyGeometric,
     Lomax,
+    PremaritalBetaGeometric,
     SrinivasanInterval,
+    SterileBetaGeometric,
+    TriangularGeometric,
     TruncatedExponentialGamma,
+    TruncatedExponentialGeometric,
+    VanDorpKotzGeometric,
+    YuleSimon,
 )
 from fecund.waits import Waits
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "AdolescentExponential",
+    "AdolescentGeometric",
+    "ArcsineGeometric",
     "BetaGeometric",
     "BongaartsInterval",
     "ConvergenceWarning",
     "Exponential",
     "FecundWarning",
+    "GeneralizedBetaGeometric",
     "Geometric",
     "GeorgeInterval",
     "IdentifiabilityWarning",
+    "KumaraswamyGeometric",
     "Lomax",
+    "Posterior",
+    "PremaritalBetaGeometric",
     "SmallSampleWarning",
     "SrinivasanInterval",
+    "SterileBetaGeometric",
+    "TriangularGeometric",
     "TruncatedExponentialGamma",
+    "TruncatedExponentialGeometric",
+    "VanDorpKotzGeometric",
     "Waits",
+    "YuleSimon",
+    "age_adjusted_ratio",
     "bootstrap",
     "compare",
     "compare_groups",
+    "fecundability_ratio",
     "fit",
     "heterogeneity_test",
     "life_table",
     "prognosis",
+    "ratio_from_delays",
 ]

@@ -122,6 +122,10 @@ def fit_quietly(
     status = _status(space, fitted, ends, uncertainty)
     converged = minimum is None or minimum.converged
     doubts = _doubts(space, status, converged)
+    if not space.fixed and OPEN not in status.values() and (twin := fitted._twin):
+        other = ", ".join(f"{k} = {v:.4g}" for k, v in twin.params.items())
+        advice = f"A second solution gives the same law: {other}. Hold one fixed."
+        doubts.append(IdentifiabilityWarning(advice))
     notes = (*_boundary_notes(fitted, status), *map(str, doubts))
     result = FitResult(
         model=fitted,

@@ -27,7 +27,13 @@ def maximise(
         minimise(objective, start, space.low, space.high)
         for start in starts or space.starts()
     ]
-    return min(found, key=lambda minimum: minimum.value)
+    best = min(found, key=lambda minimum: minimum.value)
+    model = space.model(best.z)
+    twin = None if space.fixed else model._twin
+    if twin and twin.mean_fecundability > model.mean_fecundability:
+        # Always report the same one of two equal maxima.
+        return minimise(objective, space.position(twin.params), space.low, space.high)
+    return best
 
 
 def _by_risk_sets(space: Space) -> tuple[Floats, Floats] | None:

@@ -83,6 +83,8 @@ def _row(waits: Waits, family: type[Model]) -> dict[str, Any]:
 
 def _remarks(result: FitResult) -> list[str]:
     remarks = [] if result.converged else ["did not converge"]
+    if result.model._twin:
+        remarks.append("two solutions")
     for state in sorted(set(result._status.values()) - {"fixed"}):
         names = [name for name, its in result._status.items() if its == state]
         if "dispersion" in names:

@@ -9,21 +9,47 @@ from fecund.models.intervals import (
     SrinivasanInterval,
 )
 from fecund.models.lomax import Lomax
+from fecund.models.mixing_laws import (
+    ArcsineGeometric,
+    GeneralizedBetaGeometric,
+    KumaraswamyGeometric,
+    TriangularGeometric,
+    TruncatedExponentialGeometric,
+    VanDorpKotzGeometric,
+    YuleSimon,
+)
+from fecund.models.modified import (
+    AdolescentExponential,
+    AdolescentGeometric,
+    PremaritalBetaGeometric,
+    SterileBetaGeometric,
+)
 from fecund.models.truncated_exponential_gamma import TruncatedExponentialGamma
 
 __all__ = [
     "MODELS",
+    "AdolescentExponential",
+    "AdolescentGeometric",
+    "ArcsineGeometric",
     "BetaGeometric",
     "BongaartsInterval",
     "ContinuousModel",
     "DiscreteModel",
     "Exponential",
+    "GeneralizedBetaGeometric",
     "Geometric",
     "GeorgeInterval",
+    "KumaraswamyGeometric",
     "Lomax",
     "Model",
+    "PremaritalBetaGeometric",
     "SrinivasanInterval",
+    "SterileBetaGeometric",
+    "TriangularGeometric",
     "TruncatedExponentialGamma",
+    "TruncatedExponentialGeometric",
+    "VanDorpKotzGeometric",
+    "YuleSimon",
     "model_class",
 ]
 
@@ -33,6 +59,17 @@ _FAMILIES: tuple[type[Model], ...] = (
     BetaGeometric,
     Lomax,
     TruncatedExponentialGamma,
+    ArcsineGeometric,
+    GeneralizedBetaGeometric,
+    KumaraswamyGeometric,
+    TriangularGeometric,
+    TruncatedExponentialGeometric,
+    VanDorpKotzGeometric,
+    YuleSimon,
+    AdolescentExponential,
+    AdolescentGeometric,
+    PremaritalBetaGeometric,
+    SterileBetaGeometric,
     BongaartsInterval,
     GeorgeInterval,
     SrinivasanInterval,

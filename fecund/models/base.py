@@ -77,6 +77,11 @@ class Model(ABC):
         )
 
     @property
+    def _twin(self) -> Self | None:
+        """Other parameters that give exactly this law, if there are any."""
+        return None
+
+    @property
     def _log_never(self) -> float:
         """log P(T is infinite)."""
         return -np.inf

@@ -1,12 +1,14 @@
-"""Fixed nodes for averaging over a gamma law of rates."""
+"""Averages over a law of fecundability, on fixed nodes."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from fecund._types import Floats
 
 _TAIL = 60.0
+_BLOCK = 1024
 
 
 def gamma_nodes(shape: float, step: float = 0.25) -> tuple[Floats, Floats]:
@@ -27,3 +29,16 @@ def gamma_nodes(shape: float, step: float = 0.25) -> tuple[Floats, Floats]:
     weights = shape * (log_x - np.expm1(log_x)) + np.log1p(stretch)
     weights -= weights.max()
     return np.exp(np.maximum(log_x, -600)), weights - math.log(np.exp(weights).sum())
+
+
+def log_mean(
+    log_term: Callable[[Floats], Floats], t: Floats, log_weights: Floats
+) -> Floats:
+    """The log of a weighted mean for each t, in blocks that bound the memory."""
+    means = []
+    for start in range(0, t.size, _BLOCK):
+        with np.errstate(over="ignore"):
+            logs = log_term(t[start : start + _BLOCK, None]) + log_weights
+        top = np.maximum(logs.max(axis=1), -1e300)
+        means.append(top + np.log(np.exp(logs - top[:, None]).sum(axis=1)))
+    return np.concatenate(means)

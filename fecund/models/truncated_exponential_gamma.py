@@ -13,12 +13,10 @@ from fecund.models.base import ContinuousModel
 from fecund.models.domains import POSITIVE, Domain
 from fecund.models.heterogeneous import GammaMixed
 from fecund.models.lomax import lomax_logsf
-from fecund.models.quadrature import gamma_nodes
+from fecund.models.quadrature import gamma_nodes, log_mean
 
 if TYPE_CHECKING:
     from fecund.waits import Waits
-
-_BLOCK = 4096
 
 
 @dataclass(frozen=True)
@@ -47,11 +45,10 @@ class TruncatedExponentialGamma(GammaMixed, ContinuousModel):
         """log E[exp(-rate t) factor(rate, t)], by tilting the gamma law to t."""
         nodes, log_weights = gamma_nodes(self.alpha)
         mu, lam = self.mean_fecundability, self.dispersion
-        means = [
-            factor(nodes * mu / (1 + lam * block), block) @ np.exp(log_weights)
-            for block in np.split(t[:, None], range(_BLOCK, t.size, _BLOCK))
-        ]
-        return lomax_logsf(t, mu, lam) + np.log(np.concatenate(means))
+        means = log_mean(
+            lambda t: np.log(factor(nodes * mu / (1 + lam * t), t)), t, log_weights
+        )
+        return lomax_logsf(t, mu, lam) + means
 
     def _logsf(self, t: Floats) -> Floats:
         def share_left(rate: Floats, t: Floats) -> Floats:

@@ -14,7 +14,8 @@ def setup(app: Sphinx) -> dict[str, Any]:
         module.setup(app)
     # Summary pages gain their mathematics after Sphinx has looked for any.
     app.set_html_assets_policy("always")
-    app.setup_extension("sphinx-mathjax-offline")
-    # It only copies files, but does not declare itself safe for a parallel build.
-    app.extensions["sphinx-mathjax-offline"].parallel_read_safe = True
+    # Neither keeps anything while pages are read, but they do not say so.
+    for name in ("sphinx-mathjax-offline", "sphinx_multitoc_numbering"):
+        app.setup_extension(name)
+        app.extensions[name].parallel_read_safe = True
     return {"parallel_read_safe": True, "parallel_write_safe": True}

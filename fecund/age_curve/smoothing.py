@@ -1,0 +1,21 @@
+"""Bendel and Hua's smoothed isotonic regression."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import isotonic_regression
+
+from fecund._types import Floats
+from fecund._validation import as_column
+
+
+def smoothed_decline(values: ArrayLike, weights: ArrayLike | None = None) -> Floats:
+    """The nearest falling sequence, each pooled value averaged with its neighbours.
+
+    The paper does not say what happens at the ends: we repeat the end value.
+    """
+    column = as_column("values", values)
+    held = None if weights is None else as_column("weights", weights, column.size)
+    fit = isotonic_regression(column, weights=held, increasing=False)
+    sizes = np.diff(fit.blocks)
+    averaged = np.convolve(np.pad(fit.x, 1, mode="edge"), np.ones(3) / 3, "valid")
+    return np.where(np.repeat(sizes > 1, sizes), averaged, fit.x)

@@ -1,0 +1,101 @@
+"""Mixtures in which a power of fecundability has a beta law."""
+
+import math
+from abc import abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import betaln, log_expit
+
+from fecund._types import Floats
+from fecund.models.domains import POSITIVE
+from fecund.models.mixing_laws.mixture import GeometricMixture
+from fecund.models.quadrature import log_mean
+
+_MOST_NODES = 2000
+
+
+def _nodes(a: float, b: float, c: float, longest: float) -> tuple[Floats, Floats]:
+    """ln(1 − θ) and log weights, by the trapezoid rule in the logit of θ^c.
+
+    The nodes are even from the peak of the law to its peak among women who have
+    waited ``longest``, and spread out beyond. Every term is positive.
+    """
+    right = math.log(a / b)
+    left = min(right, -c * math.log1p(longest / (a * c))) - 0.7 * max(c, 1)
+    tail = 45 / min(a, b)
+    reach = min(tail + math.sqrt(2 * tail), 4 + math.log1p(tail))
+    step = 0.3 * min(c, math.sqrt(min(c, 1) / (1 + min(a, b + longest))))
+    step = max(step, (right - left + 2 * reach) / _MOST_NODES)
+    z = right + reach - np.arange(0, right - left + 2 * reach, step)
+    below, above = np.exp(left - 3 - z), np.exp(z - right - 3)
+    x = z - below + above
+    log_u, log_rest = log_expit(x), log_expit(-x)
+    weights = a * log_u + b * log_rest + np.log1p(below + above)
+    log_theta = np.minimum(log_u / c, -1e-300)
+    log_failing = np.where(
+        log_theta < -0.7, np.log1p(-np.exp(log_theta)), np.log(-np.expm1(log_theta))
+    )
+    weights -= weights.max()
+    return log_failing, weights - math.log(np.exp(weights).sum())
+
+
+class _PowerOfBeta(GeometricMixture):
+    @property
+    @abstractmethod
+    def _law(self) -> tuple[float, float, float]:
+        """a, b and c, where θ^c is Beta(a, b)."""
+
+    def _logsf(self, t: Floats) -> Floats:
+        log_failing, log_weights = _nodes(*self._law, float(t.max()))
+        return np.minimum(log_mean(lambda t: t * log_failing, t, log_weights), 0)
+
+    def _theta_moment(self, order: int) -> float:
+        a, b, c = self._law
+        if a + order / c <= 0:
+            return math.inf
+        with np.errstate(over="ignore"):
+            return float(np.exp(betaln(a + order / c, b) - betaln(a, b)))
+
+    def _draw_fecundability(self, size: int, rng: np.random.Generator) -> Floats:
+        a, b, c = self._law
+        return rng.beta(a, b, size) ** (1 / c)
+
+
+@dataclass(frozen=True)
+class GeneralizedBetaGeometric(_PowerOfBeta):
+    """θ^``c`` is Beta(``alpha``, ``beta``). The k-th moment is finite for αc > k."""
+
+    alpha: float
+    beta: float
+    c: float
+
+    name = "generalized-beta-geometric"
+    _domains = {"alpha": POSITIVE, "beta": POSITIVE, "c": POSITIVE}
+
+    @property
+    def _law(self) -> tuple[float, float, float]:
+        return self.alpha, self.beta, self.c
+
+    @classmethod
+    def _starts(cls, rate: float) -> list[dict[str, float]]:
+        return [{"alpha": 3.0, "beta": 2 * (1 - rate) / rate, "c": 1.0}]
+
+
+@dataclass(frozen=True)
+class KumaraswamyGeometric(_PowerOfBeta):
+    """θ^``alpha`` is Beta(1, ``beta``). The k-th moment is finite for α > k."""
+
+    alpha: float
+    beta: float
+
+    name = "kumaraswamy-geometric"
+    _domains = {"alpha": POSITIVE, "beta": POSITIVE}
+
+    @property
+    def _law(self) -> tuple[float, float, float]:
+        return 1.0, self.beta, self.alpha
+
+    @classmethod
+    def _starts(cls, rate: float) -> list[dict[str, float]]:
+        return [{"alpha": 2.0, "beta": 0.5 / rate**2}]
