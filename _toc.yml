@@ -26,6 +26,7 @@ parts:
       - file: book/errata
   - caption: Guide
     chapters:
+      - file: book/guide/your-own-data
       - file: book/guide/re-executing
       - file: book/guide/citing
       - file: book/guide/api

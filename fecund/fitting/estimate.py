@@ -103,7 +103,8 @@ def fit_quietly(
         if minimum.value == math.inf:
             raise ValueError(
                 f"The {family.name} model gives some of these waits no chance at all. "
-                "Check the shortest and longest waits, and any fixed values."
+                f"The shortest is {waits._upper[waits._count > 0].min():g}: check it "
+                "against the least that the model allows, and check any fixed values."
             )
         fitted, loglik = space.model(minimum.z), -likelihood.n * minimum.value
         uncertainty = from_curvature(space, minimum, likelihood.n)

@@ -61,7 +61,7 @@ def _table(waits: Waits, model: Model) -> tuple[pd.DataFrame, bool]:
         "first": edges[:-1] + waits._whole,
         "last": edges[1:],
         "observed": observed.astype(np.int64),
-        "expected": expected,
+        "expected": np.maximum(expected, 0) + 0.0,
         "variance": variance,
     }
     return pd.DataFrame(table), together

@@ -1,5 +1,7 @@
 """Mass and survival against high-precision arithmetic, far into the tail."""
 
+import math
+
 import mpmath as mp
 import pytest
 from pytest import approx
@@ -13,11 +15,13 @@ def power_of_beta(a, b, c):
     """E (1 − θ)^t by the alternating sum, with enough digits to survive it."""
 
     def survival(t):
-        moments = (
-            mp.rf(a, mp.mpf(k) / c) / mp.rf(mp.mpf(a) + b, mp.mpf(k) / c)
-            for k in range(t + 1)
-        )
-        return mp.fsum((-1) ** k * mp.binomial(t, k) * m for k, m in enumerate(moments))
+        first, total = mp.mpf(a), mp.mpf(a) + b
+        # E u^x in steps of a half, which every k / c below is a multiple of.
+        moments = [1, mp.rf(first, 0.5) / mp.rf(total, 0.5)]
+        for i in range(round(2 * t / c)):
+            moments.append(moments[i] * (first + i / 2) / (total + i / 2))
+        terms = (math.comb(t, k) * moments[round(2 * k / c)] for k in range(t + 1))
+        return mp.fsum((-1) ** k * term for k, term in enumerate(terms))
 
     return survival
 

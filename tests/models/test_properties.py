@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
-from scipy import integrate
+from scipy import integrate, special
 
 import fecund as f
 from fecund.models import MODELS, DiscreteModel
@@ -64,8 +64,9 @@ def test_samples_and_moments_follow_the_law(name, data):
     sample = model.rvs(20_000, random_state=1)
     assert (sample[:, None] <= t).mean(axis=0) == approx(model.cdf(t), abs=0.015)
     discrete = isinstance(model, DiscreteModel)
-    t = np.arange(600.0) if discrete else np.arange(0.125, 600, 0.25)
-    survival = model.sf(t) * (1 if discrete else 0.25)
+    nodes, weights = ([0], [1]) if discrete else special.roots_sh_legendre(3)
+    t = np.add.outer(np.arange(600.0), nodes).ravel()
+    survival = model.sf(t) * np.tile(weights, 600)
     if model.var() < np.inf:
         second = (2 * t + discrete) @ survival
         assert model.mean() == approx(survival.sum(), rel=2e-3)

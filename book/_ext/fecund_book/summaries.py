@@ -112,6 +112,15 @@ class Summary(SphinxDirective):
         return [nodes.container(summary=self.name, page=page, arguments=arguments)]
 
 
+class SamePicture(SphinxDirective):
+    """Show again the picture of a numbered figure on another page."""
+
+    required_arguments = 1
+
+    def run(self) -> list[nodes.Node]:
+        return [nodes.container(picture=self.arguments[0])]
+
+
 class FillSummaries(SphinxPostTransform):
     default_priority = 5  # before references are resolved
 
@@ -121,9 +130,16 @@ class FillSummaries(SphinxPostTransform):
             if "summary" in node:
                 build = SUMMARIES[node["summary"]]
                 node.replace_self(build(entries, node["page"], *node["arguments"]))
+            elif "picture" in node:
+                page, anchor, _ = self.env.get_domain("std").labels[node["picture"]]
+                figure = self.env.get_doctree(page).ids[anchor]
+                node.replace_self(
+                    markup.paragraph(figure.next_node(nodes.image).deepcopy())
+                )
 
 
 def setup(app: Sphinx) -> None:
     for name in SUMMARIES:
         app.add_directive(name, Summary)
+    app.add_directive("same-picture", SamePicture)
     app.add_post_transform(FillSummaries)

@@ -17,7 +17,7 @@ def _two_stages(r1: float, r2: float, r3: float) -> tuple[float, float, float]:
 
     The moments obey r[k] = (a + b) r[k − 1] − ab r[k − 2], which gives a and b.
     """
-    if r2 < r1**2:
+    if r2 != r1**2:
         total = (r3 - r1 * r2) / (r2 - r1**2)
         square = total**2 - 4 * (total * r1 - r2)
         if square >= -1e-9 * total**2:
@@ -27,7 +27,7 @@ def _two_stages(r1: float, r2: float, r3: float) -> tuple[float, float, float]:
                 return max(mature, 0), short, long
     raise ValueError(
         "The three moment equations have no solution: no share and rates give these "
-        "moments. The model needs less spread than a single rate. Use method='mle'."
+        "moments. Use method='mle'."
     )
 
 
