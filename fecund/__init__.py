@@ -37,6 +37,7 @@ from fecund.models import (
     VanDorpKotzGeometric,
     YuleSimon,
 )
+from fecund.reading import LeftOutWarning, Study, read_study, read_waits
 from fecund.waits import Waits
 
 __version__ = "0.1.0"
@@ -55,12 +56,14 @@ __all__ = [
     "GeorgeInterval",
     "IdentifiabilityWarning",
     "KumaraswamyGeometric",
+    "LeftOutWarning",
     "Lomax",
     "Posterior",
     "PremaritalBetaGeometric",
     "SmallSampleWarning",
     "SrinivasanInterval",
     "SterileBetaGeometric",
+    "Study",
     "TriangularGeometric",
     "TruncatedExponentialGamma",
     "TruncatedExponentialGeometric",
@@ -77,4 +80,6 @@ __all__ = [
     "life_table",
     "prognosis",
     "ratio_from_delays",
+    "read_study",
+    "read_waits",
 ]
