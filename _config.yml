@@ -35,15 +35,18 @@ sphinx:
   config:
     autodoc_member_order: bysource
     autodoc_typehints: none
+    autodoc_preserve_defaults: true
     bibtex_reference_style: author_year
     html_static_path: [book/_static]
     html_css_files: [fecund.css]
     html_js_files: [fecund.js]
     latex_additional_files: [book/_ext/bbm.sty, book/_ext/fecundbook.sty]
+    latex_domain_indices: false
     latex_elements:
       papersize: a4paper
       extraclassoptions: openany,oneside
       figure_align: H
+      printindex: ""
       preamble: \usepackage{fecundbook}
     # "Eq. 3" is always ours; a number in parentheses is always a paper's.
     math_eqref_format: "Eq. {number}"

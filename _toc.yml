@@ -27,6 +27,7 @@ parts:
   - caption: Guide
     chapters:
       - file: book/guide/your-own-data
+      - file: book/guide/files
       - file: book/guide/re-executing
       - file: book/guide/citing
       - file: book/guide/api

@@ -8,14 +8,25 @@ import fecund
 from fecund_book import citing, numbered, results, summaries
 
 
+# These keep nothing between pages, but do not declare it.
+STATELESS = (
+    "sphinx-mathjax-offline",
+    "sphinx_jupyterbook_latex",
+    "sphinx_multitoc_numbering",
+)
+
+
+def allow_parallel_reading(app: Sphinx, *_: Any) -> None:
+    for name in app.extensions.keys() & STATELESS:
+        app.extensions[name].parallel_read_safe = True
+
+
 def setup(app: Sphinx) -> dict[str, Any]:
     app.config.version = app.config.release = fecund.__version__
     for module in (citing, numbered, results, summaries):
         module.setup(app)
     # Summary pages gain their mathematics after Sphinx has looked for any.
     app.set_html_assets_policy("always")
-    # Neither keeps anything while pages are read, but they do not say so.
-    for name in ("sphinx-mathjax-offline", "sphinx_multitoc_numbering"):
-        app.setup_extension(name)
-        app.extensions[name].parallel_read_safe = True
+    app.setup_extension("sphinx-mathjax-offline")
+    app.connect("env-before-read-docs", allow_parallel_reading)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
