@@ -7,7 +7,6 @@ from sphinx.application import Sphinx
 import fecund
 from fecund_book import citing, numbered, results, summaries
 
-
 # These keep nothing between pages, but do not declare it.
 STATELESS = (
     "sphinx-mathjax-offline",
