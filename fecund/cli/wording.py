@@ -124,6 +124,7 @@ def _ranking(rows: list[Report]) -> Iterator[str]:
             for r in rows
         ],
     )
+    yield "In a continuous model the mean is a rate, which is higher than a chance."
     yield _wrap("\n".join(f"{r['model']}: {r['note']}" for r in rows if r["note"]))
 
 

@@ -1,6 +1,7 @@
 """What a user can say about a file, and the headers recognised without being told."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from typing import TypedDict
 
@@ -44,7 +45,9 @@ _CONDITION = re.compile(r"\s*(.+?)\s*(<=|>=|!=|==|=|<|>)\s*(.*?)\s*")
 
 def tidy(text: object) -> str:
     """Text without stray spaces, invisible marks or control characters."""
-    visible = re.sub("[\ufeff\u200b-\u200f]", "", str(text))
+    visible = re.sub(
+        "[\ufeff\u200b\u200e\u200f]", "", unicodedata.normalize("NFC", str(text))
+    )
     return re.sub(r"[\s\x00-\x1f\x7f-\x9f]+", " ", visible).strip()
 
 

@@ -4,6 +4,7 @@ import operator
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fecund._types import Floats
 from fecund.reading.options import Options, conditions, key
@@ -15,7 +16,9 @@ _LARGEST_PRINTED_TABLE = 5000
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 
 
-def leave_out(table: Table, options: Options, reasons: dict[str, Any]) -> Any:
+def leave_out(
+    table: Table, options: Options, reasons: dict[str, Any]
+) -> NDArray[np.bool_]:
     """Drop each row for the first reason that applies; return the mask of the rest."""
     kept = np.ones(len(table.cells), dtype=bool)
     for reason, applies in reasons.items():
@@ -69,7 +72,7 @@ def drop_totals(table: Table, time: str, options: Options) -> None:
     if totals.all():
         raise ValueError("There is a total but no data rows.")
     if table.count is None:
-        table[time].refuse(totals, "this is a total row, with no counts to check it by")
+        table[time].refuse(totals, "a total row with no counts to check. Remove it")
     women = counts(table, options)
     parts, previous = np.where(totals, 0, women), 0
     for place in np.flatnonzero(totals):

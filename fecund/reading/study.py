@@ -190,6 +190,10 @@ def _groups(
             f"The column {header!r} has {len(labels):,} values, and the limit is "
             f"{MOST_GROUPS} groups. Recode it into fewer."
         )
+    if len({label.casefold() for label in labels}) < len(labels):
+        table.notes.append(
+            "Labels that differ only in letter case are separate groups."
+        )
     groups, codes = {}, column.spread(codes, int)
     for code, label in enumerate(labels):
         if (members := rows[codes == code])["count"].any():
