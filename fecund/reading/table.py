@@ -121,7 +121,9 @@ def find_header(rows: Sequence[Sequence[Any]], options: Options) -> tuple[int, i
         if times.intersection(row):
             found = place
         elif found is not None and any(map(_NUMBER.fullmatch, row)):
-            break
+            # A number alone on its line may be a year in the title.
+            if sum(map(bool, row)) >= min(2, sum(map(bool, keys[found]))):
+                break
     if found is not None:
         return found, len(known.intersection(keys[found]))
     filled = [0 if row and row[0][:1] == "#" else sum(map(bool, row)) for row in keys]
