@@ -122,7 +122,8 @@ def find_header(rows: Sequence[Sequence[Any]], options: Options) -> tuple[int, i
             found = place
         elif found is not None and any(map(_NUMBER.fullmatch, row)):
             # A number alone on its line may be a year in the title.
-            if sum(map(bool, row)) >= min(2, sum(map(bool, keys[found]))):
+            least = min(2, sum(map(bool, keys[found])))
+            if sum(map(bool, row)) >= least:
                 break
     if found is not None:
         return found, len(known.intersection(keys[found]))
