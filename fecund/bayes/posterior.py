@@ -110,7 +110,7 @@ class Posterior:
 
         delta, (a, b) = _HALF_WIDTH.check("delta", delta), self._shapes
         if a == b <= 1:
-            raise ValueError("No estimator is unique: it needs n + p or y − n + q > 1.")
+            raise ValueError("No estimator is unique, since n + p = y − n + q ≤ 1.")
         if a < 1 and b < 1 and delta > 0:
             low = betainc(a, b, 2 * delta) > betainc(b, a, 2 * delta)
             return delta if low else 1 - delta

@@ -150,6 +150,8 @@ def _status(
     names = quantities(model)
     status = {name: OPEN for name in names if uncertainty.leaves_open(name)}
     status |= {name: BOUNDARY if closed else OPEN for name, closed in ends.items()}
+    if ends and ends.keys() == space.axes.keys():
+        status.setdefault(MEAN, BOUNDARY)
     law = [name for name in (MEAN, "dispersion", *SHAPES) if name in names]
     if alike(model):
         held = space.fixed.get("dispersion") == 0

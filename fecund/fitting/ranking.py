@@ -33,6 +33,7 @@ def compare(
     By default every model of a wait to conception is tried: not the birth-interval
     models, and for fractional times only the continuous ones. A model that cannot
     be fitted or tested keeps its row, with blanks and the reason under ``note``.
+    For a continuous model ``mean_fecundability`` is a rate, which exceeds the chance.
 
     Examples
     --------

@@ -92,3 +92,9 @@ def test_agreement_with_surpyval(kind, seed):
     ours, theirs = fit(waits), surpyval.BetaGeometric.fit(**arguments)
     assert list(ours.params.values()) == approx(theirs.params, rel=1e-3)
     assert ours.loglik == approx(-theirs.neg_ll(), abs=1e-4)
+
+
+def test_a_mean_that_follows_from_a_boundary_estimate_claims_no_precision():
+    result = fit(Waits([1, 9, 20, 40]), "van-dorp-kotz-geometric")
+    assert result.params == {"alpha": 2}
+    assert (result.summary()["stderr"] == np.inf).all()

@@ -123,3 +123,10 @@ def test_special_cases_coincide(a, b, p):
         (f.TruncatedExponentialGamma(a, b, 1e7), f.Lomax(a, b)),
     ]:
         assert one.sf(t) == approx(other.sf(t), rel=1e-8, abs=0)
+
+
+@pytest.mark.parametrize("model", [f.BetaGeometric(3, 9), f.Lomax(3, 12)])
+def test_the_hazard_is_the_mean_among_those_still_waiting(model):
+    failed = np.array([0, 5, 600])
+    at = failed + isinstance(model, DiscreteModel)
+    assert model.hazard(at) == approx(3 / (12 + failed))
