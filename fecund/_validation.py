@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from fecund._types import Floats
+from fecund._types import Flags, Floats
 
 
 def refuse(bad: Any, name: str, values: Any, cause: str) -> None:
@@ -60,9 +60,9 @@ def as_column(name: str, values: ArrayLike, size: int | None = None) -> Floats:
     return column
 
 
-def as_flags(name: str, values: ArrayLike, size: int) -> NDArray[np.bool_]:
+def as_flags(name: str, values: ArrayLike, size: int) -> Flags:
     """A column of true and false, given as such or as 1 and 0."""
-    flags: NDArray[np.bool_]
+    flags: Flags
     if getattr(values, "dtype", None) == np.dtype(bool) and not np.ma.is_masked(values):
         flags = _one_dimensional(name, np.asarray(values), size)
     else:

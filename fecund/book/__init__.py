@@ -5,7 +5,6 @@ release, and is not part of the stable interface.
 """
 
 from fecund.book.checks import (
-    Shown,
     agrees,
     corrected,
     holds,
@@ -14,6 +13,7 @@ from fecund.book.checks import (
     stated,
     unresolved,
 )
+from fecund.book.comparison import Shown
 from fecund.book.display import quote, show_figure, show_table, use_book_style
 from fecund.book.register import record, show_verdicts
 from fecund.palette import COLOURS

@@ -15,9 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from fecund.book.comparison import Shown, describe, same, tolerance
-
-__all__ = ["Shown"]
+from fecund.book.comparison import describe, same, tolerance
 
 
 @dataclass(frozen=True)

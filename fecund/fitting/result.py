@@ -18,7 +18,7 @@ from fecund.fitting.newton import Minimum
 from fecund.fitting.profile import profile_interval
 from fecund.fitting.space import MEAN, SHAPES, Space
 from fecund.fitting.uncertainty import Uncertainty
-from fecund.models.base import Model
+from fecund.models.base import DiscreteModel, Model
 from fecund.models.heterogeneous import Heterogeneous
 from fecund.waits import Waits
 
@@ -186,5 +186,5 @@ def alike(model: Model) -> bool:
 
 
 def limit_name(model: Model) -> str:
-    law = "geometric" if hasattr(model, "pmf") else "exponential"
+    law = "geometric" if isinstance(model, DiscreteModel) else "exponential"
     return f"the {law} limit"

@@ -8,10 +8,11 @@ import numpy as np
 from fecund._types import Floats
 
 _TAIL = 60.0
+_STEP = 0.25
 _BLOCK = 1024
 
 
-def gamma_nodes(shape: float, step: float = 0.25) -> tuple[Floats, Floats]:
+def gamma_nodes(shape: float) -> tuple[Floats, Floats]:
     """Nodes and log weights for E g(X), with X gamma of this shape and mean 1.
 
     The trapezoid rule in log X converges geometrically for analytic g. Nodes spread
@@ -23,12 +24,20 @@ def gamma_nodes(shape: float, step: float = 0.25) -> tuple[Floats, Floats]:
     right = min(math.sqrt(2 * _TAIL / shape), math.log(2 + 2 * _TAIL / shape))
     left = _TAIL / shape + math.sqrt(2 * _TAIL / shape)
     bend = 20.0
-    z = np.arange(-min(left, bend + math.log1p(left)), right, step * width)
+    z = np.arange(-min(left, bend + math.log1p(left)), right, _STEP * width)
     stretch = np.exp(-z - bend) if left > bend else np.zeros_like(z)
     log_x = z - stretch
     weights = shape * (log_x - np.expm1(log_x)) + np.log1p(stretch)
     weights -= weights.max()
     return np.exp(np.maximum(log_x, -600)), weights - math.log(np.exp(weights).sum())
+
+
+def log_sum(logs: Floats, signs: Floats | float = 1.0) -> Floats:
+    """The log of each row's sum; scipy's ``logsumexp`` would double a fit's time."""
+    top = np.maximum(logs.max(axis=1), -1e308)
+    sums = (signs * np.exp(logs - top[:, None])).sum(axis=1)
+    total: Floats = top + np.log(np.maximum(sums, 0))
+    return total
 
 
 def log_mean(
@@ -39,6 +48,5 @@ def log_mean(
     for start in range(0, t.size, _BLOCK):
         with np.errstate(over="ignore"):
             logs = log_term(t[start : start + _BLOCK, None]) + log_weights
-        top = np.maximum(logs.max(axis=1), -1e300)
-        means.append(top + np.log(np.exp(logs - top[:, None]).sum(axis=1)))
+        means.append(log_sum(logs))
     return np.concatenate(means)

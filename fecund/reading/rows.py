@@ -4,9 +4,8 @@ import operator
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from fecund._types import Floats
+from fecund._types import Flags, Floats
 from fecund.reading.options import Options, conditions, key
 from fecund.reading.table import Column, Table
 from fecund.reading.values import counts, numbers
@@ -16,9 +15,7 @@ _LARGEST_PRINTED_TABLE = 5000
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 
 
-def leave_out(
-    table: Table, options: Options, reasons: dict[str, Any]
-) -> NDArray[np.bool_]:
+def leave_out(table: Table, options: Options, reasons: dict[str, Any]) -> Flags:
     """Drop each row for the first reason that applies; return the mask of the rest."""
     kept = np.ones(len(table.cells), dtype=bool)
     for reason, applies in reasons.items():

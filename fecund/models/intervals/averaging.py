@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fecund._types import Floats
+from fecund.models.quadrature import log_sum
 
 # Nodes are left out once their log weight has fallen by this much.
 _TAIL = 50.0
@@ -26,14 +27,6 @@ def horizons(t: Floats) -> Iterator[tuple[float, NDArray[np.intp]]]:
         places = np.flatnonzero(ends == end)
         for start in range(0, places.size, _BLOCK):
             yield float(end), places[start : start + _BLOCK]
-
-
-def log_sum(logs: Floats, signs: Floats | float = 1.0) -> Floats:
-    """The log of each row's sum; scipy's ``logsumexp`` would double a fit's time."""
-    top = np.maximum(logs.max(axis=1), -1e308)
-    sums = (signs * np.exp(logs - top[:, None])).sum(axis=1)
-    total: Floats = top + np.log(np.maximum(sums, 0))
-    return total
 
 
 def chance_nodes(

@@ -11,8 +11,9 @@ from fecund.models.intervals.amenorrhoea import (
     still_amenorrhoeic,
     waiting_after,
 )
-from fecund.models.intervals.averaging import horizons, log_sum, rate_nodes
+from fecund.models.intervals.averaging import horizons, rate_nodes
 from fecund.models.intervals.process import BirthInterval, split_phases
+from fecund.models.quadrature import log_sum
 
 
 class GeorgeInterval(BirthInterval, GammaMixed, ContinuousModel):

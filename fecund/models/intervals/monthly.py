@@ -10,8 +10,9 @@ from fecund.models.base import DiscreteModel
 from fecund.models.domains import Domain
 from fecund.models.heterogeneous import BetaMixed
 from fecund.models.intervals.amenorrhoea import draw_amenorrhoea, monthly_shares
-from fecund.models.intervals.averaging import chance_nodes, horizons, log_sum
+from fecund.models.intervals.averaging import chance_nodes, horizons
 from fecund.models.intervals.process import BirthInterval, split_phases
+from fecund.models.quadrature import log_sum
 
 _AT_LEAST_ONE = Domain(1, math.inf, closed_low=True)
 
